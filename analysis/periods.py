@@ -110,12 +110,18 @@ def whole_years(hourly: pl.DataFrame, timezone: str = PACIFIC) -> pl.DataFrame:
 def _recent(hourly: pl.DataFrame, timezone: str) -> _Recent:
     # A run asks for the same few tables again and again, and comparing is far faster than joining.
     for recent in list(_RECENT):
-        given = recent.given
-        if recent.timezone == timezone and given.dtypes == hourly.dtypes and given.equals(hourly):
+        if recent.timezone == timezone and _is_same(recent.given, hourly):
             return recent
     recent = _Recent(hourly.clone(), timezone, _whole_years(_checked(hourly), timezone))
     _RECENT.appendleft(recent)
     return recent
+
+
+def _is_same(one: pl.DataFrame, other: pl.DataFrame) -> bool:
+    if (one.shape, one.columns, one.dtypes) != (other.shape, other.columns, other.dtypes):
+        return False
+    pairs = zip(one, other, strict=True)
+    return all(a.null_count() == b.null_count() == one.height or a.equals(b) for a, b in pairs)
 
 
 def _whole_years(hourly: pl.DataFrame, timezone: str) -> pl.DataFrame:
@@ -203,6 +209,12 @@ class Period:
         default_factory=dict, init=False, repr=False, compare=False
     )
 
+    def clone(self) -> "Period":
+        """A period of the same hours, which shares the arrays that have been made of them."""
+        twin = Period(self.label, self.frame.clone())
+        object.__setattr__(twin, "_arrays", self._arrays)
+        return twin
+
     @property
     def year(self) -> int:
         return int(self.label[:4])
@@ -278,13 +290,14 @@ def split_periods(
     recent = _recent(hourly, timezone)
     if frequency not in recent.periods:
         recent.periods[frequency] = _split(recent.whole, frequency, timezone)
-    return [Period(period.label, period.frame.clone()) for period in recent.periods[frequency]]
+    return [period.clone() for period in recent.periods[frequency]]
 
 
 def _split(grid: pl.DataFrame, frequency: Frequency, timezone: str) -> list[Period]:
-    seen = grid.select(pl.any_horizontal(pl.col(*SERIES).is_not_null())).to_series().arg_true()
-    if seen.is_empty():
+    held = [grid[name].is_not_null().to_numpy() for name in SERIES if grid[name].count()]
+    if not held:
         return []
+    seen = np.flatnonzero(np.any(held, axis=0))
     labels, spans = _calendar(_years(grid, timezone), frequency, timezone)
     grid = grid.with_columns(period=labels)
     return [

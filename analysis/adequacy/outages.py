@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -55,14 +56,21 @@ class OutageTable:
         outages_mw = ratings[:, :, None] * sizes_mw.reshape(-1, 2)
         self._total_mw = (outages_mw[:, :, 0] * [unit.count for unit in units]).sum(axis=1)
         self.step_mw, self.exact = _grid(outages_mw, self._total_mw.max())
-        steps = np.rint(outages_mw / self.step_mw).astype(np.int64)
-        masses = [_convolve(units, season) for season in steps]
-        # P(outage >= k steps), ending in 0. Summing from the tail keeps small risks accurate.
-        self._at_least = np.zeros((len(masses), max(map(len, masses)) + 1))
-        for row, mass in zip(self._at_least, masses, strict=True):
+        self._steps = np.rint(outages_mw / self.step_mw).astype(np.int64)
+
+    @cached_property
+    def _at_least(self) -> Floats:
+        """P(outage >= k steps), ending in 0. Summing from the tail keeps small risks accurate."""
+        masses = [_convolve(self.units, season) for season in self._steps]
+        at_least = np.zeros((len(masses), max(map(len, masses)) + 1))
+        for row, mass in zip(at_least, masses, strict=True):
             row[: mass.size] = np.cumsum(mass[::-1])[::-1]
-        self._at_least[:, 0] = 1
-        self._last = self._at_least.shape[1] - 1
+        at_least[:, 0] = 1
+        return at_least
+
+    @cached_property
+    def _last(self) -> int:
+        return int(self._at_least.shape[1]) - 1
 
     def lolp(self, net_load_mw: ArrayLike, months: ArrayLike | None = None) -> Floats:
         """Each hour's probability that available capacity is strictly below net load."""

@@ -1,10 +1,12 @@
 """Generating units, and the capacity that each can be counted on for."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from analysis.errors import InputError
 from analysis.periods import Floats
@@ -83,12 +85,20 @@ def unit_of(row: dict[str, Any]) -> Unit:
 
 def in_service(fleet: pl.DataFrame, year: int, month: int = 12) -> pl.DataFrame:
     """The rows of a fleet table that operate in that month, its first and last months included."""
-    for end, sign, usual in (("first", 1, 1), ("last", -1, 12)):
-        if f"{end}_year" in fleet:
-            given = pl.col(f"{end}_month").fill_null(usual) if f"{end}_month" in fleet else usual
-            months_since = 12 * (year - pl.col(f"{end}_year")) + month - given
-            fleet = fleet.filter((sign * months_since >= 0).fill_null(True))
-    return fleet
+    return fleet.filter(operating(fleet, year, [month])[0])
+
+
+def operating(fleet: pl.DataFrame, year: int, months: Sequence[int]) -> NDArray[np.bool_]:
+    """The same as flags, months by rows."""
+
+    def column(name: str, usual: float) -> Floats:
+        given = fleet[name].cast(float).to_numpy() if name in fleet else np.full(len(fleet), np.nan)
+        return np.where(np.isnan(given), usual, given)
+
+    first = 12 * column("first_year", -np.inf) + column("first_month", 1)
+    last = 12 * column("last_year", np.inf) + column("last_month", 12)
+    now = 12 * year + np.array(months)[:, None]
+    return np.asarray((first <= now) & (now <= last))
 
 
 def dispatchable_units(fleet: pl.DataFrame) -> list[Unit]:

@@ -46,7 +46,7 @@ def _outputs(hourly: pl.DataFrame, timezone: str, min_coverage: float) -> Iterat
                 "source": sources(year.frame, *columns),
                 "reason": year.shortfall(min_coverage, *columns),
             }
-            mw = year.frame.select(columns).to_numpy().sum(axis=1)
+            mw = np.sum([year.frame[column].to_numpy() for column in columns], axis=0)
             yield _Output(row, mw, year.frame[KEY].dt.convert_time_zone(timezone))
 
 

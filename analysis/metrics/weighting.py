@@ -59,7 +59,7 @@ def with_shifted_load(grid: pl.DataFrame, offsets: dict[str, str], timezone: str
 
 def without_leap_day(period: Period, timezone: str) -> Period:
     """The period less 29 February."""
-    if not isleap(period.year):
+    if not isleap(period.year) or period.label[4:] not in ("", "Q1", "-02"):
         return period
     local = pl.col(KEY).dt.convert_time_zone(timezone).dt
     return Period(period.label, period.frame.remove((local.month() == 2) & (local.day() == 29)))

@@ -51,6 +51,7 @@ def declarations() -> dict[str, Declared]:
     return found
 
 
+@cache
 def schema_of(name: str) -> pl.Schema:
     return pl.Schema({c: TYPES[kind] for c, (kind, _) in declarations()[name].columns.items()})
 

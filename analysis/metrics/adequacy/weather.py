@@ -62,15 +62,16 @@ def weather_years(
     times the study year's MW. Load is scaled so that its median daily peak is the study year's, or
     else the nearest earlier year's. A heat wave hardly moves that median, so it is not scaled away.
     """
+    given = split_periods(hourly, "year", timezone)
+    lacks = {period.year: period.shortfall(min_coverage, *NEEDS) for period in given}
+    left_out = [f"{when} is left out: {lack}" for when, lack in lacks.items() if lack]
+    if all(lacks.values()):
+        return "; ".join(["no year has enough load, wind and solar", *left_out[-1:]])
     grid = with_installed(hourly, capacity, timezone, hold=True).with_row_index("row")
     local = pl.col(KEY).dt.convert_time_zone(timezone).dt
     grid = grid.with_columns(month=local.month(), date=local.day(), hour=local.hour())
     periods = split_periods(grid, "year", timezone)
-    lacks = {period.year: period.shortfall(min_coverage, *NEEDS) for period in periods}
     usable = [period for period in periods if not lacks[period.year]]
-    left_out = [f"{when} is left out: {lack}" for when, lack in lacks.items() if lack]
-    if not usable:
-        return "; ".join(["no year has enough load, wind and solar", *left_out[-1:]])
     frames = [
         period.frame.filter((pl.col("month") != 2) | (pl.col("date") != 29)) for period in usable
     ]

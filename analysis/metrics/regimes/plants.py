@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from analysis.adequacy.units import IS_GAS, dispatchable_units, in_service, unit_of
+from analysis.adequacy.units import IS_GAS, dispatchable_units, operating, unit_of
 from analysis.periods import Floats
 from analysis.system.fit import PEAKER_HEAT_RATE, PEAKER_VOM_USD_PER_MWH
 from analysis.system.stack import GasFleet
@@ -38,11 +38,12 @@ class Plants:
 
     @cached_property
     def _months(self) -> list[set[str]]:
-        return [set(in_service(self.fleet, self.year, m)["name"]) for m in range(1, 13)]
+        names = self.fleet["name"].to_numpy()
+        return [set(names[rows]) for rows in operating(self.fleet, self.year, range(1, 13))]
 
     def _rows(self, which: pl.Expr) -> pl.DataFrame:
-        operating = pl.col("name").is_in(sorted(set().union(*self._months)))
-        return self.fleet.filter(which & operating & (pl.col("count") > 0))
+        operates = pl.col("name").is_in(sorted(set().union(*self._months)))
+        return self.fleet.filter(which & operates & (pl.col("count") > 0))
 
     def _operates(self, name: str) -> Floats:
         return np.array([name in names for names in self._months], float)

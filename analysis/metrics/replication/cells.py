@@ -1,6 +1,7 @@
 """The 2021 filing's published cells beside ours."""
 
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -24,8 +25,8 @@ Ours = dict[tuple[str, str, str | None], Cell]
 CLOCK_CHANGE_DATES = ("03-08", "03-10", "03-11", "11-01", "11-03", "11-04")
 _WEIGHTS = {"price_actual_usd_per_mwh": "load_mw", "price_prior_usd_per_mwh": PRIOR}
 INFERRED = "computed_without_clock_change_dates"
-#: Pacific hours, by their start, of the first rolling blackouts.
-BLACKOUT_HOURS = ("2020-08-14 18", "2020-08-14 19")
+#: The hours of the first rolling blackouts, by their start: 18:00 and 19:00 on 14 August, Pacific.
+BLACKOUT_HOURS = (datetime(2020, 8, 15, 1, tzinfo=UTC), datetime(2020, 8, 15, 2, tzinfo=UTC))
 
 
 def replicate(
@@ -160,6 +161,6 @@ def beside_monitor(
 
 def blackout_wind(hourly: pl.DataFrame) -> pl.DataFrame:
     """Wind output (MW) in the hours of rolling blackouts that the filing cites."""
-    hour = pl.col(KEY).dt.convert_time_zone(PACIFIC).dt.strftime("%Y-%m-%d %H")
-    found = whole_years(hourly).filter(hour.is_in(BLACKOUT_HOURS))
-    return found.select(hour_start_local=hour + ":00", wind_mw="wind_mw").drop_nulls()
+    hour = pl.col(KEY).dt.convert_time_zone(PACIFIC).dt.strftime("%Y-%m-%d %H:00")
+    found = whole_years(hourly).filter(pl.col(KEY).is_in(BLACKOUT_HOURS))
+    return found.select(hour_start_local=hour, wind_mw="wind_mw").drop_nulls()

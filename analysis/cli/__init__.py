@@ -3,6 +3,7 @@
 import atexit
 import errno
 import gc
+import os
 import sys
 import tempfile
 from collections.abc import Callable
@@ -99,6 +100,10 @@ def main() -> None:
     # Tracing the libraries' objects as they load, and again at exit, takes a quarter of a second.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    # Pydantic would read every installed package's metadata in search of plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    # The threads of NumPy's OpenBLAS would spin for a tenth of a second whenever they are idle.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     write_any_text()
     try:
         app(prog_name="sfpfc")

@@ -125,6 +125,7 @@ def _with(table: RawTable, **columns: pl.Expr | pl.Series) -> RawTable:
     return replace(table, cells=table.cells.with_columns(**columns))
 
 
+@remembered
 def read_ra_price_range(path: Path) -> pl.DataFrame:
     """year, low_usd_per_kw_month and high_usd_per_kw_month."""
     table = read_input(path, ["year", *_ENDS])

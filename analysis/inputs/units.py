@@ -113,8 +113,10 @@ class InputTable(RawTable):
 
     def numbers(self, column: str, **options: Any) -> pl.Series:
         # A broken formula must not pass for an empty cell, which may take a default. #N/A may.
-        broken = self.text(column).str.contains(r"^#[A-Z/0]+[!?]$").fill_null(False)
-        self.refuse(column, broken, "a spreadsheet's error. Correct its formula.")
+        text = self.text(column)
+        if text.cast(pl.Float64, strict=False).count() < text.count():
+            broken = text.str.contains(r"^#[A-Z/0]+[!?]$")
+            self.refuse(column, broken, "a spreadsheet's error. Correct its formula.")
         values, times = super().numbers(column, **options), factor(self.header(column), column)
         # Rounded, so that 6.028 GW is 6,028 MW to the last bit.
         return values if times == 1 else (values * times).round_sig_figs(14)

@@ -48,7 +48,10 @@ def _separators(first_line: str) -> str:
 def _locate_header(text: str, name: str, columns: Sequence[str]) -> tuple[str, Row, list[Row]]:
     """The separator, the header and the first rows. The header shows which separator is used."""
     lines = _head(text)
-    rows = {mark: list(_first_rows(lines, mark)) for mark in _separators(lines[0])}
+    marks, head = _separators(lines[0]), "".join(lines)
+    # Separators that are absent all give the same rows, so the first stands for them all.
+    absent = [mark for mark in marks if mark not in head]
+    rows = {mark: list(_first_rows(lines, mark)) for mark in marks if mark not in absent[1:]}
     headers = {mark: row for mark in rows if (row := find_header(rows[mark], columns))}
     if not headers:
         raise header_not_found(name, [row for each in rows.values() for row in each], columns)
@@ -94,7 +97,8 @@ def read_delimited(text: str, name: str, columns: Sequence[str]) -> tuple[Grid, 
     dialect = Dialect("line", separator, "." if separator == "," else None)
     grid = Grid(name, header, trimmed(cells), records["line"].cast(pl.Int64), dialect)
     keep, skipped = data_rows(grid)
-    _check_long_rows(grid, records.filter(~pl.col("line").is_in(list(skipped))), separator)
+    unskipped = records.filter(~pl.col("line").is_in(list(skipped))) if skipped else records
+    _check_long_rows(grid, unskipped, separator)
     grid = replace(grid, cells=grid.cells.filter(keep), lines=grid.lines.filter(keep))
     _check_short_rows(grid, records["count"].filter(keep), columns)
     return grid, skipped

@@ -14,6 +14,7 @@ from ruamel.yaml.nodes import MappingNode, SequenceNode
 
 from analysis.errors import InputError, suggest
 from analysis.io import typed
+from analysis.io.docstrings import attribute_docstrings
 from analysis.io.text import decode
 
 MAX_BYTES = 5_000_000
@@ -38,8 +39,16 @@ class Section(BaseModel):
         frozen=True,
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
-        use_attribute_docstrings=True,
+        defer_build=True,
     )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        texts = attribute_docstrings(cls)
+        for name, field in cls.model_fields.items():
+            field.description = texts.get(name, field.description)
+        # Deferred only until now: a model that is built on first use is not safe among threads.
+        cls.model_rebuild(raise_errors=False)
 
 
 def _readable_version(version: int) -> int:

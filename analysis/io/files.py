@@ -2,7 +2,9 @@
 
 import hashlib
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,6 +12,10 @@ from uuid import uuid4
 
 if TYPE_CHECKING:
     import polars as pl
+
+_FORMULA = r"^([=+\-@\t\r])"
+#: Up to this many rows, a look in Python is quicker than a query.
+_FEW_ROWS = 1_000
 
 
 @contextmanager
@@ -19,8 +25,7 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".{uuid4().hex}.part")
     try:
         yield scratch
-        with scratch.open("r+b") as written:
-            os.fsync(written.fileno())
+        _sync(scratch)
         scratch.replace(path)
     finally:
         scratch.unlink(missing_ok=True)
@@ -30,6 +35,21 @@ def write_atomic(path: Path, content: bytes | str) -> None:
     """Write a whole file or none of it. Text is UTF-8 with the same line ends everywhere."""
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def write_new(files: Mapping[Path, bytes | str]) -> None:
+    """Write many files through to the disk, in a folder that is not used until all are there."""
+    for folder in {path.parent for path in files}:
+        folder.mkdir(parents=True, exist_ok=True)
+    for path, content in files.items():
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(_sync, files))
+
+
+def _sync(path: Path) -> None:
+    with path.open("r+b") as written:
+        os.fsync(written.fileno())
 
 
 def sha256(path: Path) -> str:
@@ -42,6 +62,7 @@ def csv_text(frame: "pl.DataFrame") -> str:
     """A table at full precision. Text that a spreadsheet would run gets a leading apostrophe."""
     import polars as pl
 
-    return frame.with_columns(pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'$1")).write_csv(
-        datetime_format="%Y-%m-%dT%H:%M:%S%:z"
-    )
+    texts = (cell for column in frame if column.dtype == pl.String for cell in column.to_list())
+    if frame.height > _FEW_ROWS or any(re.match(_FORMULA, cell) for cell in set(texts) if cell):
+        frame = frame.with_columns(pl.col(pl.String).str.replace(_FORMULA, "'$1"))
+    return frame.write_csv(datetime_format="%Y-%m-%dT%H:%M:%S%:z")

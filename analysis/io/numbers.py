@@ -38,9 +38,11 @@ def parse_numbers(
     ``others`` columns show, or that is ``usual`` in its format. With none, 1,234 is refused.
     """
     plain = cells.cast(pl.Float64, strict=False)
+    if not cells.count():
+        return plain
     if decimal != "," and plain.is_finite().sum() == cells.count():
-        pointed = cells.filter(cells.str.contains(".", literal=True))
-        if decimal or pointed.is_empty() or not pointed.str.contains(f"^[-+]?{EITHER_MARK}$").all():
+        unclear = 0 if decimal else cells.str.contains(f"^[-+]?{EITHER_MARK}$").sum()
+        if not unclear or unclear < cells.str.contains(".", literal=True).sum():
             return plain
     cells = without_missing(cells)
     read = _readings(cells)

@@ -29,9 +29,12 @@ def _leaves(value: object, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple[s
         yield keys, value
 
 
-def _numbers(params: Params) -> Iterator[tuple[str, str, float]]:
+def _numbers(
+    params: Params, sections: Collection[str] | None = None
+) -> Iterator[tuple[str, str, float]]:
     """Each number's dotted key, the nearest part of that key with a unit, and its value."""
-    for keys, value in _leaves(result_values(params)):
+    values = {k: v for k, v in result_values(params).items() if sections is None or k in sections}
+    for keys, value in _leaves(values):
         named = [key for key in keys if _UNIT.search(key)]
         if named and isinstance(value, int | float) and not isinstance(value, bool):
             yield ".".join(keys), named[-1], value
@@ -45,12 +48,12 @@ def _defaults() -> dict[str, list[float]]:
     return defaults
 
 
-def unit_slips(params: Params) -> list[str]:
+def unit_slips(params: Params, sections: Collection[str] | None = None) -> list[str]:
     """A sentence for each number that looks to be in another unit than its key's."""
     defaults = _defaults()
     found = (
         f"{key} is {value:g}, {doubt}"
-        for key, name, value in _numbers(params)
+        for key, name, value in _numbers(params, sections)
         if value not in defaults[name] and (doubt := _doubt(name, value, defaults[name]))
     )
     return list(dict.fromkeys(found))

@@ -14,7 +14,7 @@ from analysis.periods import KEY
 from analysis.pipeline.inputs import read_inputs
 from analysis.pipeline.manifest import keep_real_results, manifest_in, read_manifest
 from analysis.pipeline.misnamed import PARAMS, check_names
-from analysis.pipeline.stage import stored_table
+from analysis.pipeline.store import hourly_file, hourly_of
 from analysis.pipeline.study import Study
 
 _USUAL_MARGIN_PCT = 15
@@ -70,7 +70,7 @@ def _margin_slips(inputs: dict[str, object]) -> list[str]:
 
 def periods_without_data(study: Study, build: Path) -> list[str]:
     """Warnings of settings for a year, quarter or month that the hourly table lacks."""
-    hourly = stored_table(build / "ingest" / "files" / "hourly.parquet")
+    hourly = hourly_of(hourly_file(build).read_bytes())
     hours = hourly.filter(pl.any_horizontal(pl.col(pl.Float64).is_not_null()))[KEY]
     months = hours.dt.convert_time_zone(study.params.timezone).dt.truncate("1mo").unique()
     periods = {

@@ -13,6 +13,7 @@ from analysis.metrics.doubt.rows import DOUBT, DOUBT_PCT, SIZED, Doubter, InputD
 from analysis.params import Params
 from analysis.params.slips import unit_slips
 from analysis.periods import FIRST_YEAR, LAST_YEAR
+from analysis.pipeline.store import hourly_of
 
 _Tables = Mapping[str, pl.DataFrame]
 
@@ -20,7 +21,7 @@ _Tables = Mapping[str, pl.DataFrame]
 @lru_cache(maxsize=1)
 def _doubts(parquet: bytes, timezone: str, min_coverage: float) -> Doubts:
     """Worked out once for all of a run's stages."""
-    return Doubts(pl.read_parquet(parquet), timezone, min_coverage)
+    return Doubts(hourly_of(parquet), timezone, min_coverage)
 
 
 @lru_cache(maxsize=len(CHECKED))
@@ -52,9 +53,7 @@ def with_doubt(
     ]
     every_year = frozenset(range(FIRST_YEAR, LAST_YEAR + 1))
     typed += [
-        InputDoubt(slip.removesuffix("."), every_year)
-        for slip in unit_slips(params)
-        if slip.split(".")[0] in sections
+        InputDoubt(slip.removesuffix("."), every_year) for slip in unit_slips(params, sections)
     ]
     doubter = Doubter(doubts, market, params.ingest.flags.material_pct)
     series = {

@@ -3,6 +3,7 @@
 import json
 import platform
 from collections.abc import Mapping, Sequence
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Any
@@ -69,6 +70,7 @@ def manifest_in(folder: Path) -> Path:
     return inner if inner.exists() and not (folder / MANIFEST).exists() else folder / MANIFEST
 
 
+@cache
 def software_versions() -> dict[str, str]:
     libraries = {name: version(name) for name in LIBRARIES}
     return {"sfpfc-analysis": __version__, "python": platform.python_version(), **libraries}

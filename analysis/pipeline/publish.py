@@ -11,7 +11,7 @@ import polars as pl
 from filelock import FileLock
 
 from analysis.errors import InputError
-from analysis.io.files import csv_text, sha256, write_atomic
+from analysis.io.files import csv_text, sha256, write_atomic, write_new
 from analysis.pipeline.checks import likely_slips, periods_without_data
 from analysis.pipeline.headlines import METRICS, PLOTS, write_headlines
 from analysis.pipeline.manifest import (
@@ -24,7 +24,8 @@ from analysis.pipeline.manifest import (
     save_manifest,
     write_manifest,
 )
-from analysis.pipeline.stage import Progress, Stage, stored_table
+from analysis.pipeline.stage import Progress, Stage
+from analysis.pipeline.store import stored_tables
 from analysis.pipeline.study import Study
 
 #: What a run owns in a results folder. The manifest leaves first and arrives last.
@@ -118,32 +119,31 @@ def _is_synthetic(build: Path) -> bool:
 def published_tables(stages: Sequence[Stage], build: Path) -> dict[str, str]:
     """The stages' tables as CSV, by name."""
     mark = "SYNTHETIC; " * _is_synthetic(build)
-    paths = [path for stage in stages for path in (build / stage.name / "tables").iterdir()]
+    tables = {n: t for stage in stages for n, t in stored_tables(build, stage.name).items()}
 
-    def text(path: Path) -> str:
-        table = stored_table(path)
+    def text(table: pl.DataFrame) -> str:
         return csv_text(table.with_columns(basis=mark + pl.col("basis")) if mark else table)
 
-    return {path.stem: text(path) for path in paths}
+    with ThreadPoolExecutor(2) as pool:
+        return dict(zip(tables, pool.map(text, tables.values()), strict=True))
 
 
 def gather(study: Study, stages: Sequence[Stage], build: Path, new: Path) -> None:
     """Lay out the stages' output as a results folder."""
     made_by, files = {}, dict[Path, bytes | str]()
+    texts = published_tables(stages, build)
     for stage in stages:
         for path in (build / stage.name / "files").rglob("*"):
             if path.is_file():
                 name = path.relative_to(build / stage.name / "files")
                 files[new / name] = path.read_bytes()
-        for table, text in published_tables([stage], build).items():
-            files[new / stage.destination / f"{table}.csv"] = text
+        for table in stored_tables(build, stage.name):
+            files[new / stage.destination / f"{table}.csv"] = texts[table]
             made_by[table] = stage.name
     for file in {name for stage in stages for name in stage.inputs}:
         files[new / "inputs" / file] = study.input(file).read_bytes()
-    # Each write waits for the disk.
-    with ThreadPoolExecutor(8) as pool:
-        list(pool.map(write_atomic, files, files.values()))
-    raw_files = stored_table(build / "ingest" / "tables" / "raw_files.parquet")
+    write_new(files)
+    raw_files = stored_tables(build, "ingest")["raw_files"]
     write_headlines(new, study.params.cost.market, _is_synthetic(build))
     warnings = [*likely_slips(study), *periods_without_data(study, build)]
     records = (build / stage.name / RENDERER for stage in stages)

@@ -1,15 +1,17 @@
 """Running the stages: all in one process, or one at a time for DVC."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from analysis.errors import InputError, suggest
 from analysis.pipeline.checks import check_study
 from analysis.pipeline.dvc import BUILD, PUBLISH, unseen_by_dvc
+from analysis.pipeline.manifest import software_versions
 from analysis.pipeline.publish import check_destination, finish_swap, publish
 from analysis.pipeline.reports import check_reports, hide_generated_from_dvc, share_generated
-from analysis.pipeline.stage import Progress, needed_by
+from analysis.pipeline.stage import Progress, code_sha256, needed_by
 from analysis.pipeline.stages import STAGES, TABLE_STAGES
+from analysis.pipeline.store import scratch_build
 from analysis.pipeline.study import Study
 
 
@@ -21,10 +23,13 @@ def run_study(study: Study, out: Path, progress: Progress, *, tables_only: bool 
     if not tables_only:
         check_reports(study)
     stages = [s for s in TABLE_STAGES if s.destination == "tables"] if tables_only else STAGES
-    with TemporaryDirectory(prefix="sfpfc-") as scratch:
+    with scratch_build() as build, ThreadPoolExecutor(1) as aside:
+        # The manifest will need these, and they wait for no stage.
+        aside.submit(code_sha256)
+        aside.submit(software_versions)
         for stage in stages:
-            stage.execute(study, Path(scratch), progress)
-        publish(study, stages, Path(scratch), out, progress)
+            stage.execute(study, build, progress)
+        publish(study, stages, build, out, progress)
     share_generated(study, out)
     for warning in unread:
         progress.warn(warning)

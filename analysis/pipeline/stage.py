@@ -8,7 +8,6 @@ import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
-from io import BytesIO
 from pathlib import Path
 from typing import Literal, Protocol, Unpack, cast
 
@@ -20,6 +19,7 @@ from analysis.metrics.doubt.rows import DOUBT, DOUBT_PCT
 from analysis.params import NO_RESULT, Params
 from analysis.periods import Calendar
 from analysis.pipeline.doubt import doubt_warnings, with_doubt
+from analysis.pipeline.store import hourly_file, hourly_of, is_scratch, store_tables, stored_tables
 from analysis.pipeline.study import PACKAGE, Study
 from analysis.reference import EXAMPLES
 from analysis.tables import Tables, check_table
@@ -73,14 +73,14 @@ class Stage:
         if folder.exists():
             (folder / "stamp").unlink(missing_ok=True)
             shutil.rmtree(folder)
-        (folder / "tables").mkdir(parents=True)
-        (folder / "files").mkdir()
+        (folder / "files").mkdir(parents=True)
         context = Context(self, study, build, progress)
         tables = self.run(context)
         for name, table in tables.items():
             check_table(name, table)
-        for name, table in self._with_doubt(tables, context).items():
-            _write_table(folder / "tables" / f"{name}.parquet", table)
+        store_tables(build, self.name, self._with_doubt(tables, context))
+        if is_scratch(build):
+            return
         made = "".join(sha256(path) for path in sorted(folder.rglob("*")) if path.is_file())
         (folder / "sha256").write_bytes(hashlib.sha256(made.encode()).digest())
         write_atomic(folder / "stamp", self._stamp(study, build))
@@ -115,28 +115,9 @@ class Stage:
         return json.dumps({"code": code_sha256(), "params": params, "read": hashes}, sort_keys=True)
 
 
-#: The last table that was stored under each name, with its bytes. Decoding those takes longer.
-_LAST: dict[str, tuple[bytes, pl.DataFrame]] = {}
-
-
-def _write_table(path: Path, table: pl.DataFrame) -> None:
-    # Through Python's own file, so that a full disk raises OSError.
-    table.write_parquet(content := BytesIO(), compression="uncompressed", statistics=False)
-    path.write_bytes(content.getvalue())
-    _LAST[path.name] = content.getvalue(), table.rechunk()
-
-
-def stored_table(path: Path) -> pl.DataFrame:
-    """A Parquet file that a stage wrote."""
-    content = path.read_bytes()
-    if path.name not in _LAST or _LAST[path.name][0] != content:
-        _LAST[path.name] = content, pl.read_parquet(content)
-    return _LAST[path.name][1].clone()
-
-
 @lru_cache(maxsize=1)
 def _chosen(parquet: bytes, basis: LoadBasis, **calendar: Unpack[Calendar]) -> pl.DataFrame:
-    return choose_load(pl.read_parquet(parquet), basis, **calendar)
+    return choose_load(hourly_of(parquet), basis, **calendar).rechunk()
 
 
 def needed_by(last: Stage, stages: Sequence[Stage]) -> list[Stage]:
@@ -150,13 +131,13 @@ def needed_by(last: Stage, stages: Sequence[Stage]) -> list[Stage]:
 
 def code_files() -> dict[str, Path]:
     """The package's code and data by their names in a wheel, less the reports' text."""
-    files = {}
+    files: dict[str, Path] = {}
     for root, top in ((PACKAGE, PACKAGE), (EXAMPLES.parent, EXAMPLES)):
         for folder, inner, names in os.walk(top):
             inner[:] = set(inner) - {"__pycache__"}
-            for name in fnmatch.filter(names, "[!.]*.*"):
-                path = Path(folder, name)
-                files[path.relative_to(root).as_posix()] = path
+            here = Path(folder)
+            prefix = "".join(f"{part}/" for part in here.relative_to(root).parts)
+            files |= {prefix + name: here / name for name in fnmatch.filter(names, "[!.]*.*")}
     return {name: files[name] for name in sorted(files) if not name.startswith("reports/")}
 
 
@@ -216,10 +197,10 @@ class Context:
 
     @property
     def hourly_file(self) -> Path:
-        return self.build / "ingest" / "files" / "hourly.parquet"
+        return hourly_file(self.build)
 
     def hourly(self) -> pl.DataFrame:
-        return stored_table(self.hourly_file) if self.hours is None else self.hours
+        return hourly_of(self.hourly_file.read_bytes()) if self.hours is None else self.hours
 
     def study_hourly(self) -> pl.DataFrame:
         """The hourly table with the load that the study chose; see ``choose_load``."""
@@ -230,17 +211,12 @@ class Context:
 
     def table(self, name: str) -> pl.DataFrame:
         """A table from one of the stages that this one follows, as that stage returned it."""
-        table = stored_table(self._table_files()[name])
-        return table.drop(DOUBT, DOUBT_PCT, strict=False)
+        return self.tables()[name].drop(DOUBT, DOUBT_PCT, strict=False)
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """All of those tables, with their doubt."""
-        files = self._table_files()
-        return {name: stored_table(path) for name, path in files.items()}
-
-    def _table_files(self) -> dict[str, Path]:
-        folders = (self.build / stage / "tables" for stage in self.stage.after)
-        return {path.stem: path for folder in folders for path in sorted(folder.iterdir())}
+        found = (stored_tables(self.build, stage) for stage in self.stage.after)
+        return {name: table for tables in found for name, table in tables.items()}
 
     @property
     def synthetic(self) -> bool:

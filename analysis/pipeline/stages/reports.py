@@ -18,6 +18,7 @@ from analysis.pipeline.manifest import software_versions
 from analysis.pipeline.publish import RENDERER, gather
 from analysis.pipeline.reports import WORKBOOK, link_study
 from analysis.pipeline.stage import Context, Stage, code_sha256, needed_by
+from analysis.pipeline.store import stored_tables
 from analysis.reference import DEFAULT_INPUTS
 from analysis.tables import Tables
 
@@ -67,7 +68,7 @@ def _gather(stages: Sequence[Stage], context: Context, results: Path) -> None:
 def _inputs(stages: Sequence[Stage], context: Context) -> dict[str, list[str]]:
     """The inputs behind each table: its stage's, and those of the stages that it follows."""
     return {
-        table.stem: [
+        table: [
             Path(name).stem
             for step in needed_by(s, stages)
             # Screening only checks the data against its inputs.
@@ -75,7 +76,7 @@ def _inputs(stages: Sequence[Stage], context: Context) -> dict[str, list[str]]:
             for name in step.inputs
         ]
         for s in stages
-        for table in (context.build / s.name / "tables").iterdir()
+        for table in stored_tables(context.build, s.name)
     }
 
 

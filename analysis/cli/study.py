@@ -45,14 +45,19 @@ def run(
     tables_only: Annotated[bool, Option("--tables-only", help="No figures or reports.")] = False,
 ) -> None:
     """Turn raw files into tables, figures and reports. With no raw files, use the sample."""
-    from analysis.cli.progress import TerminalProgress
-    from analysis.pipeline.run import run_study
-    from analysis.pipeline.study import Study
+    from analysis.sieve.ahead import sifting_ahead
 
     out = out or study / "results"
-    opened = replace(Study.open(study, raw or (), settings or ()), previous=previous)
-    with TerminalProgress() as progress:
-        run_study(opened, out, progress, tables_only=tables_only)
+    # After a study's first run, most of its files come from the parse cache.
+    cached = (study / ".sfpfc" / "cache").exists()
+    with sifting_ahead([] if cached else raw or [study / "data" / "raw"]):
+        from analysis.cli.progress import TerminalProgress
+        from analysis.pipeline.run import run_study
+        from analysis.pipeline.study import Study
+
+        opened = replace(Study.open(study, raw or (), settings or ()), previous=previous)
+        with TerminalProgress() as progress:
+            run_study(opened, out, progress, tables_only=tables_only)
     print(f"Tables are in {out / 'tables'}")
     if not tables_only:
         print(f"Reports are in {out / 'reports'}")

@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import struct
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from typing import IO, cast
 
 from analysis.errors import InputError
 from analysis.ingest.formats.raw_file import BLOCK_BYTES, GZIP, ZIP, Document
+from analysis.sieve.lines import as_gzip, fits_gzip
 
 MAX_UNZIPPED_BYTES = 50 * 10**9
 #: OASIS's files shrink 15 to 30 times. The ratio is free up to ``RATIO_FREE_BYTES`` unzipped.
@@ -18,8 +18,6 @@ MAX_RATIO = 200
 RATIO_FREE_BYTES = 100 * 10**6
 MAX_MEMBERS = 20_000
 MAX_DEPTH = 3
-_SMALL_PACKED_BYTES, _SMALL_BYTES = 2_000_000, 50_000_000
-_GZIP_HEADER = GZIP + b"\x08\0\0\0\0\0\0\xff"
 
 
 class Allowance:
@@ -76,25 +74,12 @@ def _member(
 ) -> Document:
     if member.flag_bits & 1:
         raise InputError(f"{name}: has a password. Unzip it yourself.")
-    small = (
-        member.compress_type == zipfile.ZIP_DEFLATED
-        and member.compress_size <= min(_SMALL_PACKED_BYTES, member.file_size // 4)
-        and member.file_size <= _SMALL_BYTES
-    )
     return Document(
         f"{name}/{_name(member)}",
         member.file_size,
         partial(archive.open, member),
-        partial(_as_gzip, stream, member) if small else None,
+        partial(as_gzip, stream, member) if fits_gzip(member) else None,
     )
-
-
-def _as_gzip(stream: IO[bytes], member: zipfile.ZipInfo) -> bytes:
-    """Zip and gzip share their compression and their checksum; only the wrapping differs."""
-    stream.seek(member.header_offset + 26)
-    stream.seek(sum(struct.unpack("<HH", stream.read(4))), io.SEEK_CUR)
-    trailer = struct.pack("<II", member.CRC, member.file_size)
-    return b"".join((_GZIP_HEADER, stream.read(member.compress_size), trailer))
 
 
 def _gunzipped(document: Document, allowance: Allowance) -> Document:

@@ -19,6 +19,7 @@ from analysis.ingest.discover.find import is_prose, meant_as_table, not_data
 from analysis.ingest.formats import FORMATS, mapped
 from analysis.ingest.formats.observations import OBSERVATIONS, Context, Format, count, fits_hour
 from analysis.ingest.formats.raw_file import ZIP, Document, matches
+from analysis.ingest.frames import distinct, where
 from analysis.ingest.hourly.means import ROUNDING
 from analysis.periods import ALL_SERIES, FIRST_YEAR, LAST_YEAR, PACIFIC
 
@@ -37,6 +38,10 @@ _DAMAGE = (
     pl.exceptions.PanicException,
 )
 _UNFINISHED = (".part", ".partial", ".crdownload", ".download", ".tmp")
+_PLAUSIBLE = pl.col("start").is_between(
+    datetime(FIRST_YEAR, 1, 1, tzinfo=UTC), datetime(LAST_YEAR + 1, 1, 1, tzinfo=UTC), "left"
+)
+_SOUND = (fits_hour(pl.col("start"), pl.col("minutes")) & _PLAUSIBLE).fill_null(False)
 
 
 @dataclass(frozen=True)
@@ -161,15 +166,14 @@ def _distinct(rows: pl.DataFrame) -> int:
 
 def _checked(rows: pl.DataFrame, name: str) -> pl.DataFrame:
     """One row an interval, but for intervals on which the document contradicts itself."""
-    start, minutes, value = pl.col("start"), pl.col("minutes"), pl.col("value")
-    rows = rows.filter(value.is_not_nan())
-    plausible = start.dt.year().is_between(FIRST_YEAR, LAST_YEAR)
-    sound = (fits_hour(start, minutes) & plausible).fill_null(False)
-    if (stray := rows.filter(~sound)).height:
+    rows, value = where(rows, rows["value"].is_not_nan()), pl.col("value")
+    sound = rows.select(_SOUND).to_series()
+    if not sound.all():
+        stray = rows.filter(~sound)
         # A few stray stamps cost only their own intervals; many are a clock that is misread.
         if (
             stray.height > rows.height / 10
-            or not stray.select(plausible.all(ignore_nulls=False)).item()
+            or not stray.select(_PLAUSIBLE.all(ignore_nulls=False)).item()
         ):
             row = stray.row(0, named=True)
             raise InputError(
@@ -179,7 +183,7 @@ def _checked(rows: pl.DataFrame, name: str) -> pl.DataFrame:
         stray = stray.with_columns(reason=pl.lit("stamped with an interval that fits no hour"))
         return pl.concat([_checked(rows.filter(sound), name), stray])
     keys = ["series", "part", "start"]
-    if rows["start"].n_unique() == rows.height or _distinct(rows) == rows.height:
+    if distinct(rows["start"]) or _distinct(rows) == rows.height:
         return rows.with_columns(reason=pl.lit(None, pl.String))
     rows = rows.sort(*keys, "value", "minutes").unique([*keys, "value"], keep="first")
     rows = rows.with_columns(clash=(value.max() - value.min()).over(keys) > ROUNDING)

@@ -63,8 +63,11 @@ class Format:
 
 def stack(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
     """Observations joined into one frame, which may be empty."""
-    columns = [pl.col(name).cast(dtype) for name, dtype in OBSERVATIONS.items()]
-    cast = (frame.select(columns) for frame in frames if frame.height)
+    cast = (
+        pl.DataFrame([frame[name].cast(dtype) for name, dtype in OBSERVATIONS.items()])
+        for frame in frames
+        if frame.height
+    )
     return pl.concat([OBSERVATIONS.to_frame(), *cast])
 
 

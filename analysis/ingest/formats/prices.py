@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable
 
+import numpy as np
 import polars as pl
 
 from analysis.ingest.formats.observations import Context, Reading, stack
+from analysis.ingest.frames import distinct, where
 from analysis.ingest.hourly.ghg import EDAM_START, ghg_column
 from analysis.ingest.hourly.means import HUBS
 from analysis.ingest.hourly.nodes import gather_nodes, node_name
@@ -20,6 +22,7 @@ _EDAM_TEXT = f"{EDAM_START:%Y-%m-%dT%H}"
 _INTERVAL = ["market", "component", "start", "minutes"]
 _PRICE = pl.col("market").replace({market: price_column(market) for market in MARKETS})
 _GHG = pl.col("market").replace({market: ghg_column(market) for market in MARKETS})
+_SERIES = pl.when(pl.col("component") == ENERGY).then(_PRICE).otherwise(_GHG)
 
 
 def _wanted(context: Context) -> pl.Expr:
@@ -31,18 +34,31 @@ def _wanted(context: Context) -> pl.Expr:
 
 
 def narrowed(cells: pl.DataFrame, context: Context) -> pl.DataFrame:
-    """A block of text without rows that ``read_prices`` would drop, to save parsing them."""
+    """A block of text without rows that ``read_prices`` would drop, to save parsing them.
+
+    GHG components of zero from before May 2026 go too, so read again if others are then found.
+    """
     if not context.params.price_basis.startswith("energy"):
         return cells.filter(_wanted(context))
     component, start = cells["component"], cells["start"]
     energy, ghg = component == ENERGY, component == GHG
-    if ghg.any() and (ghg & ((cells["value"] != "0") | (start >= _EDAM_TEXT))).any():
-        return cells.filter(energy | ghg)
-    first = cells.filter(energy & (cells["node"] == CAISO_NODES[0]) & cells["value"].is_not_null())
-    one_market = first.height and (cells["market"].filter(energy) == first["market"][0]).all()
-    priced = first["start"].filter(first["value"].cast(pl.Float64).is_not_nan())
-    complete = one_market and priced.n_unique() == start.filter(energy).n_unique()
-    return (first if complete else cells.filter(energy)).rechunk()
+    if ghg.any():
+        ghg &= (cells["value"] != "0") | (start >= _EDAM_TEXT)
+    first = energy & cells["node"].eq_missing(CAISO_NODES[0])
+    if energy.sum() > first.sum():
+        markets, others = cells["market"].filter(energy), start.filter(energy & ~first)
+        values = cells["value"].filter(first).cast(pl.Float64).to_numpy()
+        priced = start.filter(first).filter(~np.isnan(values)).implode()
+        if markets.eq_missing(markets[0]).all() and others.is_in(priced).all(ignore_nulls=False):
+            energy = first
+    return where(cells, energy | ghg)
+
+
+def has_early_ghg(rows: pl.DataFrame) -> bool:
+    """Whether observations have a GHG component from when it should have been zero."""
+    return any(
+        rows["start"].filter(rows["series"] == ghg_column(m)).lt(EDAM_START).any() for m in MARKETS
+    )
 
 
 def other_markets(names: Iterable[str]) -> list[str]:
@@ -72,36 +88,35 @@ def _energy(blocks: Iterable[pl.DataFrame], context: Context) -> Reading:
     """The energy and GHG components, from the first of CAISO's own nodes that has them."""
     own = list(dict.fromkeys([*CAISO_NODES, *map(node_name, context.params.caiso_nodes)]))
     rank = pl.col("node").replace_strict(own, range(len(own)), default=len(own))
-    is_energy, recent = pl.col("component") == ENERGY, pl.col("start") >= EDAM_START
-    inside = pl.col("rank") < len(own)
     best = None
     for block in blocks:
-        rows = block
-        # Before the extended day-ahead market, no GHG component means one of zero.
-        if rows.filter(~is_energy, recent | (pl.col("value") != 0)).is_empty():
-            rows = rows.filter(is_energy)
-        rows = rows.select(*_INTERVAL, rank=rank, low="value", high="value")
+        rows = block.select(*_INTERVAL, rank=rank, low="value", high="value")
         best = _best(rows if best is None else pl.concat([best, rows]))
     if best is None or best.is_empty():
         return Reading(cautions=["It has no day-ahead, 15-minute or 5-minute energy component."])
+    energy, inside = (best["component"] == ENERGY).to_numpy(), best["rank"].to_numpy() < len(own)
+    recent, low, high = (best["start"] >= EDAM_START).to_numpy(), best["low"], best["high"]
     cautions = []
-    if best.filter(is_energy, recent, ~inside).height:
+    if (energy & recent & ~inside).any():
         cautions.append(
             "From May 2026 the energy component is taken only from nodes known to be in CAISO, "
             "which it lacks. If one of its nodes is, add it to ingest.caiso_nodes."
         )
-    # Until then every node had the same energy component.
-    best = best.filter(inside | (is_energy & ~recent))
-    rows = best.with_columns(
-        series=pl.when(is_energy).then(_PRICE).otherwise(_GHG), part=pl.lit("")
-    )
+    # Until then every node had the same energy component, and no GHG component means one of zero.
+    early_ghg = inside & ~energy & ~recent
+    nonzero = (early_ghg & ((low != 0) | (high != 0)).to_numpy()).any()
+    keep = pl.Series((inside & recent) | (energy & ~recent) | (early_ghg & nonzero))
     # Both ends of a disagreement go on, to be judged like any other repeated interval.
-    other = rows.filter(pl.col("low") != pl.col("high")).with_columns(value="high")
-    return Reading(stack([rows.with_columns(value="low"), other]), cautions=cautions)
+    lows = where(best, keep).rename({"low": "value"})
+    highs = where(best, keep & (low != high)).rename({"high": "value"})
+    ends = (
+        end.with_columns(series=_SERIES, part=pl.lit("")) for end in (lows, highs) if end.height
+    )
+    return Reading(stack(ends), cautions=cautions)
 
 
 def _best(rows: pl.DataFrame) -> pl.DataFrame:
-    if rows["start"].n_unique() == rows.height:
+    if distinct(rows["start"]):
         return rows
     first = rows.filter(pl.col("rank") == pl.col("rank").min().over(_INTERVAL))
     return first.group_by(_INTERVAL).agg(pl.col("rank", "low").min(), pl.col("high").max())

@@ -4,7 +4,8 @@ import html
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import cached_property
@@ -24,9 +25,11 @@ from analysis.io.tables import (
     parse_table,
 )
 from analysis.io.text import preview
+from analysis.sieve import runs
+from analysis.sieve.ahead import sifted
+from analysis.sieve.lines import MAX_LINE_BYTES, LongLineError, inflated, pieces
 
 BLOCK_BYTES = 8_000_000
-MAX_LINE_BYTES = 100_000
 ZIP, PARQUET, GZIP = b"PK\x03\x04", b"PAR1", b"\x1f\x8b"
 
 
@@ -45,7 +48,7 @@ class Document:
     name: str
     size: int
     open: Callable[[], IO[bytes]]
-    #: A small zip member as gzip, which polars inflates twice as fast as Python does.
+    #: A zip member as gzip, which is faster to inflate.
     as_gzip: Callable[[], bytes] | None = None
 
     @cached_property
@@ -68,21 +71,35 @@ class Document:
         with self.open() as stream:
             return stream.read()
 
-    def blocks(self) -> Iterator[bytes]:
-        """A CSV in pieces that polars can read one at a time, each under the header."""
-        if self.as_gzip:
-            yield self.as_gzip()
+    def blocks(self, *, sift: bool = False) -> Iterator[bytes]:
+        """A CSV in pieces that polars can read one at a time, each under the header.
+
+        With ``sift``, a ``Sieve`` may leave out lines that add nothing to an energy price.
+        """
+        sift &= self.size >= runs.MIN_BYTES
+        packed = self.as_gzip() if self.as_gzip else None
+        if sift and packed and (ready := sifted(packed)):
+            yield ready
             return
-        with self.open() as stream:
-            header = stream.readline(MAX_LINE_BYTES)
-            while block := stream.read(BLOCK_BYTES):
-                rest = stream.readline(MAX_LINE_BYTES)
-                if len(rest) == MAX_LINE_BYTES:
-                    raise InputError(
-                        f"{self.name}: has a line past the limit of {MAX_LINE_BYTES:,} bytes, so "
-                        "it is damaged. Get it again."
-                    )
-                yield b"".join((header, block, rest))
+        with closing(self._pieces(packed)) as parts:
+            held, size = [bytes(next(parts))], 0
+            for lines in map(runs.Sieve(held[0]) if sift else bytes, parts):
+                held.append(lines)
+                if (size := size + len(lines)) >= BLOCK_BYTES:
+                    yield b"".join(held)
+                    held, size = held[:1], 0
+        if size:
+            yield b"".join(held)
+
+    def _pieces(self, packed: bytes | None) -> Generator[memoryview]:
+        try:
+            with self.open() as stream:
+                yield from inflated(packed, self.size) if packed else pieces(stream)
+        except LongLineError as error:
+            raise InputError(
+                f"{self.name}: has a line past the limit of {MAX_LINE_BYTES:,} bytes, so it is "
+                "damaged. Get it again."
+            ) from error
 
     def has_header(self, *columns: str) -> bool:
         """Whether the document has these column names, in any letter case and spacing."""

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
 from analysis.errors import InputError
 from analysis.ingest.discover.batch import Scanned, raw_files, scan
 from analysis.ingest.discover.find import list_files
 from analysis.ingest.formats.observations import UTC_TIME, Context
+from analysis.ingest.frames import varying, where
 from analysis.ingest.hourly.charging import attach_kind, kind_warnings
 from analysis.ingest.hourly.conflicts import conflict_table, resolve
 from analysis.ingest.hourly.ghg import EDAM_START, attach_ghg, ghg_column, ghg_periods
@@ -91,16 +93,15 @@ def assemble(
     rows = _observations(files, context, place)
     limits = fitted_limits(rows, params.limits)
     rows = mark_impossible(rows, limits)
-    usable = pl.col("reason").is_null()
-    kept, overruled = resolve(
-        level_intervals(rows.filter(usable).drop("reason")), params.agreement_pct
-    )
+    usable = where(rows.drop("reason"), rows["reason"].is_null())
+    kept, overruled = resolve(level_intervals(usable), params.agreement_pct)
     kept, cautions = combine_nodes(kept.drop("rank", "downloaded"), context)
     totals = mark_impossible(
         hourly_values(kept, rows).with_columns(reason=pl.lit(None, pl.String)), limits
     )
     rejected = rejected_values(rows, totals)
-    values, unpriced = attach_ghg(totals.filter(usable), add=params.price_basis == "energy+ghg")
+    possible = where(totals, totals["reason"].is_null())
+    values, unpriced = attach_ghg(possible, add=params.price_basis == "energy+ghg")
     cautions += unpriced
     values = attach_kind(values, params.load_without_charging)
     if values.is_empty():
@@ -186,16 +187,24 @@ def _observations(files: Sequence[Scanned], context: Context, place: str) -> pl.
         )
     unknown = datetime.min.replace(tzinfo=UTC)
     documents.sort(key=lambda d: (d[0] or unknown, d[2].written or unknown, d[2].name, d[1].sha256))
-    rows = pl.concat(
-        document.rows.with_columns(
-            source=pl.lit(document.source),
-            file=pl.lit(document.name if len(file.documents) > 1 else file.name),
-            downloaded=pl.lit(downloaded, UTC_TIME),
-            rank=pl.lit(rank, pl.Int32),
-        )
-        for rank, (downloaded, file, document) in enumerate(documents)
+    origins = pl.DataFrame(
+        [
+            (document.source, document.name if len(file.documents) > 1 else file.name, when, rank)
+            for rank, (when, file, document) in enumerate(documents)
+        ],
+        {"source": pl.String, "file": pl.String, "downloaded": UTC_TIME, "rank": pl.Int32},
+        orient="row",
     )
-    return rows.rechunk().with_columns(pl.col("start").dt.truncate("1h").alias(KEY))
+    parts = [document.rows for *_, document in documents]
+    ranks = np.repeat(np.arange(len(parts), dtype=np.uint32), [part.height for part in parts])
+    # A column of one value takes no memory.
+    varied = varying(origins, origins.columns)
+    columns = (
+        c.gather(ranks) if c.name in varied else pl.lit(c[0], c.dtype).alias(c.name)
+        for c in origins
+    )
+    hour = pl.col("start").dt.truncate("1h").alias(KEY)
+    return pl.concat(parts).rechunk().with_columns(*columns, hour)
 
 
 def _wide(values: pl.DataFrame) -> pl.DataFrame:

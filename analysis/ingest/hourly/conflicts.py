@@ -3,7 +3,8 @@
 import polars as pl
 
 from analysis.ingest.formats.observations import UTC_TIME
-from analysis.ingest.hourly.means import HOUR, ROUNDING, ordered_sums, part_means, varying
+from analysis.ingest.frames import varying
+from analysis.ingest.hourly.means import HOUR, ROUNDING, ordered_sums, part_means
 from analysis.periods import KEY
 from analysis.tables import schema_of
 
@@ -71,10 +72,11 @@ def resolve(rows: pl.DataFrame, agreement_pct: float) -> tuple[pl.DataFrame, pl.
 
 def _overlapping(rows: pl.DataFrame) -> bool:
     """Whether any two files of a source span the same time, which is quick to see."""
-    spans = rows.group_by("rank", "series").agg(
+    series = varying(rows, ["series"])
+    spans = rows.group_by("rank", *series).agg(
         pl.col("source").first(), first=pl.col("start").min(), last=pl.col("start").max()
     )
-    reach = pl.col("last").cum_max().shift().over("series", "source")
+    reach = pl.col("last").cum_max().shift().over("source", *series)
     return spans.sort("first").filter(pl.col("first") <= reach).height > 0
 
 

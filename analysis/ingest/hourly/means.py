@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 import polars as pl
 
+from analysis.ingest.frames import varying, where
 from analysis.params.ingest import Limits
 from analysis.periods import ALL_SERIES, KEY
 
@@ -17,11 +18,6 @@ HUBS = ("NP15", "SP15", "ZP26")
 HOUR = ["series", "source", KEY]
 _CAISO_LOAD_MW, _WEEK_HOURS = 25_000, 168
 _ZP26_WIND_START = datetime(2024, 2, 9, 8, tzinfo=UTC)
-
-
-def varying(frame: pl.DataFrame, keys: Sequence[str]) -> list[str]:
-    """The keys that hold more than one value. Sorting or hashing text is slow, and most do not."""
-    return [key for key in keys if frame[key].ne_missing(frame[key].first()).any()]
 
 
 def ordered_sums(frame: pl.DataFrame, keys: Sequence[str], order: str) -> pl.DataFrame:
@@ -113,10 +109,10 @@ def hourly_values(rows: pl.DataFrame, seen: pl.DataFrame) -> pl.DataFrame:
     ``seen`` holds every observation, usable or not, and so shows which hubs there are.
     """
     hub = pl.col("part")
-    done = pl.col("minutes") == 60
-    means = pl.concat([rows.filter(done), part_means(rows.filter(~done), HOUR)])
+    done = rows["minutes"] == 60
+    means = pl.concat([where(rows, done), part_means(where(rows, ~done), HOUR)])
     minor = (
-        seen.filter(hub == "ZP26")
+        where(seen, seen["part"] == "ZP26")
         .group_by("series", "source")
         .agg(first=pl.col(KEY).min(), last=pl.col(KEY).max())
     )

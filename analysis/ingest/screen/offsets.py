@@ -32,8 +32,9 @@ def clock_offsets(
     """Runs of months in which a source's stamps are late (positive) or early, by whole hours."""
     longitude_deg = solar_longitude(longitude_deg, timezone)
     grid = values.select(pl.datetime_range(pl.col(KEY).min(), pl.col(KEY).max(), "1h").alias(KEY))
-    labels = grid.select(period_label("month", timezone)).to_series()
-    month, periods = labels.rle_id().to_numpy().astype(np.int64), labels.unique(maintain_order=True)
+    numbers = grid[KEY].dt.convert_time_zone(timezone).dt.month().rle_id()
+    periods = grid[numbers.arg_unique()].select(period_label("month", timezone)).to_series()
+    month = numbers.to_numpy().astype(np.int64)
     rows = []
     for (series,), held in values.group_by("series"):
         arrays = {

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import polars as pl
+from stringzilla import Str
 
 from analysis.errors import InputError
 from analysis.ingest.formats.oasis.reports import COMPONENTS, OTHER_REPORT, Report, read_report
@@ -16,7 +17,7 @@ from analysis.ingest.formats.observations import (
     fits_hour,
     lines_passed_over,
 )
-from analysis.ingest.formats.prices import narrowed
+from analysis.ingest.formats.prices import has_early_ghg, narrowed
 from analysis.ingest.formats.raw_file import Document
 from analysis.ingest.hourly.clock import numbered_starts
 from analysis.io.tables import MAX_BYTES, RawTable, column_key
@@ -93,28 +94,32 @@ def _shaped(cells: pl.DataFrame, report: Report, roles: dict[str, str]) -> pl.Da
     return rows
 
 
-def _streamed(document: Document, context: Context) -> Reading:
+def _streamed(document: Document, context: Context, *, thrifty: bool = True) -> Reading:
+    """If ``thrifty``, GHG components of zero are left out of years when none means the same."""
     header = document.opening.partition("\n")[0].split(",")
     layout, last = _layout(header), header[-1]
     if layout is None:
         return OTHER_REPORT
     report, roles = layout
     marks: set[bool] = set()
+    narrow = thrifty and report == "prices"
+    sift = narrow and context.params.price_basis.startswith("energy")
     mendable = "OPR_HR" in header and document.size <= MAX_BYTES
 
     def blocks() -> Iterator[pl.DataFrame]:
         columns = list({*roles.values(), last})
-        for block in document.blocks():
+        for block in document.blocks(sift=sift):
             cells = pl.read_csv(block, columns=columns, infer_schema=False, quote_char=None)
             if cells[last].has_nulls():
                 cells = cells.filter(pl.any_horizontal(pl.all().is_not_null()))
             # A row that is cut short lacks its last cell; a second header may have other columns.
-            if cells[last].has_nulls() or (cells[last] == last).any():
+            joined = Str(block).count(START) > 1 or (cells[last] == last).any()
+            if cells[last].has_nulls() or joined:
                 raise _EditedError
             marked = cells[last] == SYNTHETIC_MARK
             marks.update([marked.any(), marked.all()] if cells.height else [])
             rows = _shaped(cells, report, roles)
-            if report == "prices":
+            if narrow:
                 rows = narrowed(rows, context)
             if rows["start"].has_nulls() or rows["end"].has_nulls():
                 raise _EditedError
@@ -123,7 +128,10 @@ def _streamed(document: Document, context: Context) -> Reading:
                 raise _EditedError
             yield rows
 
-    return _marked(read_report(report, blocks(), context, document.name), marks, document.name)
+    reading = read_report(report, blocks(), context, document.name)
+    if narrow and has_early_ghg(reading.rows):
+        return _streamed(document, context, thrifty=False)
+    return _marked(reading, marks, document.name)
 
 
 def _tabled(document: Document, context: Context) -> Reading:

@@ -8,6 +8,7 @@ import polars as pl
 
 from analysis.ingest.formats.observations import Context, Reading, stack
 from analysis.ingest.formats.prices import ENERGY, GHG, LMP, other_markets, read_prices
+from analysis.ingest.frames import where
 from analysis.ingest.hourly.means import HUBS
 
 Report = Literal["prices", "load", "renewables"]
@@ -28,7 +29,7 @@ def read_report(
     hub) and ``component`` (or kind of renewable).
     """
     minutes = (pl.col("end") - pl.col("start")).dt.total_minutes()
-    blocks = (block.drop_nulls("value").with_columns(minutes=minutes) for block in blocks)
+    blocks = (where(b, b["value"].is_not_null()).with_columns(minutes=minutes) for b in blocks)
     if report == "prices":
         return _prices(blocks, context, name)
     actual = (pl.col("market") == "ACTUAL") & pl.col("item").str.contains("_ACT_").fill_null(True)
@@ -59,7 +60,7 @@ def _prices(blocks: Iterable[pl.DataFrame], context: Context, name: str) -> Read
     def priced() -> Iterator[pl.DataFrame]:
         for block in blocks:
             for run in block["market"].unique().sort():
-                rows = block.filter(block["market"].eq_missing(run))
+                rows = where(block, block["market"].eq_missing(run))
                 if market := MARKETS.get((run or "").upper()):
                     yield rows.with_columns(market=pl.lit(market))
                 else:

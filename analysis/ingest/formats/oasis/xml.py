@@ -13,7 +13,8 @@ import polars as pl
 from analysis.errors import InputError
 from analysis.ingest.formats.oasis.reports import COMPONENTS, OTHER_REPORT, Report, read_report
 from analysis.ingest.formats.observations import Context, Format, Reading
-from analysis.ingest.formats.raw_file import BLOCK_BYTES, MAX_LINE_BYTES, Document
+from analysis.ingest.formats.raw_file import BLOCK_BYTES, Document
+from analysis.sieve.lines import MAX_LINE_BYTES
 
 MAX_DEPTH = 50
 _STAMP = "%Y-%m-%dT%H:%M:%S%#z"

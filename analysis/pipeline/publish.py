@@ -25,7 +25,7 @@ from analysis.pipeline.manifest import (
     write_manifest,
 )
 from analysis.pipeline.stage import Progress, Stage
-from analysis.pipeline.store import stored_tables
+from analysis.pipeline.store import stored_table, table_names
 from analysis.pipeline.study import Study
 
 #: What a run owns in a results folder. The manifest leaves first and arrives last.
@@ -119,7 +119,7 @@ def _is_synthetic(build: Path) -> bool:
 def published_tables(stages: Sequence[Stage], build: Path) -> dict[str, str]:
     """The stages' tables as CSV, by name."""
     mark = "SYNTHETIC; " * _is_synthetic(build)
-    tables = {n: t for stage in stages for n, t in stored_tables(build, stage.name).items()}
+    tables = {n: stored_table(build, s.name, n) for s in stages for n in table_names(build, s.name)}
 
     def text(table: pl.DataFrame) -> str:
         return csv_text(table.with_columns(basis=mark + pl.col("basis")) if mark else table)
@@ -137,13 +137,13 @@ def gather(study: Study, stages: Sequence[Stage], build: Path, new: Path) -> Non
             if path.is_file():
                 name = path.relative_to(build / stage.name / "files")
                 files[new / name] = path.read_bytes()
-        for table in stored_tables(build, stage.name):
+        for table in table_names(build, stage.name):
             files[new / stage.destination / f"{table}.csv"] = texts[table]
             made_by[table] = stage.name
     for file in {name for stage in stages for name in stage.inputs}:
         files[new / "inputs" / file] = study.input(file).read_bytes()
     write_new(files)
-    raw_files = stored_tables(build, "ingest")["raw_files"]
+    raw_files = stored_table(build, "ingest", "raw_files")
     write_headlines(new, study.params.cost.market, _is_synthetic(build))
     warnings = [*likely_slips(study), *periods_without_data(study, build)]
     records = (build / stage.name / RENDERER for stage in stages)

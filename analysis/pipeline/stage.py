@@ -19,7 +19,14 @@ from analysis.metrics.doubt.rows import DOUBT, DOUBT_PCT
 from analysis.params import NO_RESULT, Params
 from analysis.periods import Calendar
 from analysis.pipeline.doubt import doubt_warnings, with_doubt
-from analysis.pipeline.store import hourly_file, hourly_of, is_scratch, store_tables, stored_tables
+from analysis.pipeline.store import (
+    hourly_file,
+    hourly_of,
+    is_scratch,
+    store_tables,
+    stored_table,
+    table_names,
+)
 from analysis.pipeline.study import PACKAGE, Study
 from analysis.reference import EXAMPLES
 from analysis.tables import Tables, check_table
@@ -211,12 +218,16 @@ class Context:
 
     def table(self, name: str) -> pl.DataFrame:
         """A table from one of the stages that this one follows, as that stage returned it."""
-        return self.tables()[name].drop(DOUBT, DOUBT_PCT, strict=False)
+        table = stored_table(self.build, self._makers()[name], name)
+        return table.drop(DOUBT, DOUBT_PCT, strict=False)
 
     def tables(self) -> dict[str, pl.DataFrame]:
         """All of those tables, with their doubt."""
-        found = (stored_tables(self.build, stage) for stage in self.stage.after)
-        return {name: table for tables in found for name, table in tables.items()}
+        makers = self._makers()
+        return {name: stored_table(self.build, stage, name) for name, stage in makers.items()}
+
+    def _makers(self) -> dict[str, str]:
+        return {name: s for s in self.stage.after for name in table_names(self.build, s)}
 
     @property
     def synthetic(self) -> bool:

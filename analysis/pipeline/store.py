@@ -32,7 +32,7 @@ def is_scratch(build: Path) -> bool:
 
 def store_tables(build: Path, stage: str, tables: Tables) -> None:
     if is_scratch(build):
-        _HELD[build][stage] = {name: tables[name].rechunk() for name in sorted(tables)}
+        _HELD[build][stage] = {name: table.rechunk() for name, table in tables.items()}
         return
     (folder := build / stage / "tables").mkdir()
     for name, table in tables.items():
@@ -41,12 +41,16 @@ def store_tables(build: Path, stage: str, tables: Tables) -> None:
         (folder / f"{name}.parquet").write_bytes(content.getvalue())
 
 
-def stored_tables(build: Path, stage: str) -> Tables:
-    """A stage's tables, in order of name."""
+def table_names(build: Path, stage: str) -> list[str]:
     if is_scratch(build):
-        return {name: table.clone() for name, table in _HELD[build][stage].items()}
-    paths = sorted((build / stage / "tables").iterdir())
-    return {path.stem: pl.read_parquet(path.read_bytes()) for path in paths}
+        return sorted(_HELD[build][stage])
+    return sorted(path.stem for path in (build / stage / "tables").iterdir())
+
+
+def stored_table(build: Path, stage: str, name: str) -> pl.DataFrame:
+    if is_scratch(build):
+        return _HELD[build][stage][name].clone()
+    return pl.read_parquet((build / stage / "tables" / f"{name}.parquet").read_bytes())
 
 
 def hourly_file(build: Path) -> Path:

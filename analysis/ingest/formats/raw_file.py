@@ -93,8 +93,11 @@ class Document:
 
     def _pieces(self, packed: bytes | None) -> Generator[memoryview]:
         try:
-            with self.open() as stream:
-                yield from inflated(packed, self.size) if packed else pieces(stream)
+            if packed:
+                yield from inflated(packed, self.size)
+            else:
+                with self.open() as stream:
+                    yield from pieces(stream)
         except LongLineError as error:
             raise InputError(
                 f"{self.name}: has a line past the limit of {MAX_LINE_BYTES:,} bytes, so it is "

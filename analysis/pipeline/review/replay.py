@@ -4,8 +4,6 @@ import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import polars as pl
 
@@ -14,6 +12,7 @@ from analysis.pipeline.publish import published_tables
 from analysis.pipeline.review.cells import Change, Row, agree, as_number, rows_by_key
 from analysis.pipeline.review.saved import Saved
 from analysis.pipeline.stage import Progress, Stage
+from analysis.pipeline.store import hourly_file, scratch_build, store_tables
 from analysis.pipeline.study import Study
 from analysis.tables import Tables
 
@@ -66,16 +65,15 @@ def replay(
 
 
 def _run(stages: Sequence[Stage], hours: Saved, study: Study, progress: Progress) -> Tables:
-    with TemporaryDirectory(prefix="sfpfc-") as scratch:
-        ingest = Path(scratch, "ingest")
-        (ingest / "files").mkdir(parents=True)
-        (ingest / "tables").mkdir()
-        shutil.copyfile(hours.folder / "hourly.parquet", ingest / "files" / "hourly.parquet")
+    with scratch_build() as build:
+        hourly_file(build).parent.mkdir(parents=True)
+        shutil.copyfile(hours.folder / "hourly.parquet", hourly_file(build))
+        store_tables(build, "ingest", {})
         if hours.manifest.synthetic:
-            (ingest / "synthetic").touch()
+            (build / "ingest" / "synthetic").touch()
         for stage in stages:
-            stage.execute(study, Path(scratch), _Unwarned(progress))
-        texts = published_tables(stages, Path(scratch))
+            stage.execute(study, build, _Unwarned(progress))
+        texts = published_tables(stages, build)
     return {name: pl.read_csv(text.encode(), infer_schema=False) for name, text in texts.items()}
 
 

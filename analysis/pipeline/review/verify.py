@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from analysis.errors import InputError
 from analysis.ingest import has_data
@@ -15,6 +14,7 @@ from analysis.pipeline.review.cells import TOLERANCE, Change, compare_hours, com
 from analysis.pipeline.review.saved import Saved
 from analysis.pipeline.stage import Progress
 from analysis.pipeline.stages import TABLE_STAGES
+from analysis.pipeline.store import scratch_build
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,7 @@ def verify_results(
     study = saved.study(raw_folders(saved, raw))
     stages = saved.stages(TABLE_STAGES)
     found = [f"{name} {state}" for name, state in saved.altered().items()]
-    with TemporaryDirectory(prefix="sfpfc-") as scratch:
-        build = Path(scratch, "build")
+    with scratch_build() as build:
         try:
             for stage in stages:
                 stage.execute(study, build, progress)
@@ -60,7 +59,7 @@ def verify_results(
             if found := [*found, *_raw_files_not_found(saved, study.raw)]:
                 return Verdict([*found, f"the rebuild stopped: {error}"])
             raise
-        rebuilt = Saved.of_build(study, stages, build, Path(scratch, "results"))
+        rebuilt = Saved.of_build(study, stages, build, build / "results")
         found += raw_differences(saved.manifest.raw_files, rebuilt.manifest.raw_files)
         notes = code_differences(saved.manifest, rebuilt.manifest)
         try:

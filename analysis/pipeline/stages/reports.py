@@ -18,7 +18,7 @@ from analysis.pipeline.manifest import software_versions
 from analysis.pipeline.publish import RENDERER, gather
 from analysis.pipeline.reports import WORKBOOK, link_study
 from analysis.pipeline.stage import Context, Stage, code_sha256, needed_by
-from analysis.pipeline.store import stored_tables
+from analysis.pipeline.store import table_names
 from analysis.reference import DEFAULT_INPUTS
 from analysis.tables import Tables
 
@@ -76,7 +76,7 @@ def _inputs(stages: Sequence[Stage], context: Context) -> dict[str, list[str]]:
             for name in step.inputs
         ]
         for s in stages
-        for table in stored_tables(context.build, s.name)
+        for table in table_names(context.build, s.name)
     }
 
 
